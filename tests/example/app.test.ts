@@ -20,7 +20,7 @@ const app = `http://localhost:${port}`;
 const MODEL_KEY = "muse-key-that-no-sandbox-may-see";
 const records = scratchFolder();
 const recorder = `${import.meta.resolve("./record-sandbox.ts")}?folder=${encodeURIComponent(records)}`;
-const recordOf = (board, kind) => readFileSync(path.join(records, `${board.split("/").at(-1)}.${kind}`), "latin1");
+const recordOf = (wall, kind) => readFileSync(path.join(records, `${wall.split("/").at(-1)}.${kind}`), "latin1");
 
 after(endChildren);
 const [openTab] = await Promise.all([
@@ -35,7 +35,7 @@ const [openTab] = await Promise.all([
   ),
 ]);
 const [ann, bob, eve] = [await openTab(), await openTab(), await openTab()];
-let boardUrl;
+let wallUrl;
 
 const button = (page, name) => page.getByRole("button", { name });
 const heading = (page, name) => page.getByRole("heading", { name }).waitFor();
@@ -91,14 +91,14 @@ test("a refused sign-in is explained", async () => {
   await inspect(ann, "sign-in");
 });
 
-test("a newcomer signs in, makes a board and sees its iframe", async () => {
+test("a newcomer signs in, makes a wall and sees its iframe", async () => {
   await signIn(ann, app, "ann@corp.example", "Ann Okafor");
   assert.equal(ann.url(), `${app}/`);
-  await ann.getByLabel("Name of a new board").fill(`Launch ${MARKUP}`);
-  await button(ann, "Create board").click();
+  await ann.getByLabel("Name of a new wall").fill(`Launch ${MARKUP}`);
+  await button(ann, "Create wall").click();
   await heading(ann, `Launch ${MARKUP}`);
   await inFrame(ann, "No notes yet");
-  boardUrl = ann.url();
+  wallUrl = ann.url();
   await pin(ann, "Write the release notes");
   await inFrame(ann, "Write the release notes");
 });
@@ -107,11 +107,11 @@ test("the sandbox uses the model through the broker, and its key is not in its e
   await button(ann, "Suggest one").click();
   await inFrame(ann, "Ask two users what confused them");
 
-  const { folder, env } = JSON.parse(recordOf(boardUrl, "json"));
+  const { folder, env } = JSON.parse(recordOf(wallUrl, "json"));
   const files = readdirSync(folder)
     .map((name) => readFileSync(path.join(folder, name), "latin1"))
     .join();
-  const traffic = recordOf(boardUrl, "traffic");
+  const traffic = recordOf(wallUrl, "traffic");
   // Each search is shown to work, by finding what should be there.
   assert.match(env.MUSE_API_KEY, /^kwb_/);
   assert.match(files, /Ask two users/);
@@ -120,39 +120,39 @@ test("the sandbox uses the model through the broker, and its key is not in its e
 });
 
 test("an event without Keyward's signature is refused", async () => {
-  const body = JSON.stringify({ type: "work_session.terminate", data: { target: boardUrl.split("/").at(-1) } });
+  const body = JSON.stringify({ type: "work_session.terminate", data: { target: wallUrl.split("/").at(-1) } });
   assert.equal((await fetch(`${app}/webhooks/keyward`, { method: "POST", body })).status, 401);
 });
 
 test("an invited person joins, both see each other, and what they type stays text", async () => {
   await signIn(bob, await invitation("collaborator"), "bob@corp.example", MARKUP);
   await inspect(bob, "join");
-  await button(bob, "Join the board").click();
+  await button(bob, "Join the wall").click();
   await bob.getByText("owner · here").waitFor();
   await ann.getByRole("listitem").filter({ hasText: MARKUP }).getByText("collaborator · here").waitFor();
   await pin(bob, MARKUP);
   await inFrame(ann, MARKUP);
-  await inspect(ann, "board");
+  await inspect(ann, "wall");
   await button(bob, "Terminal").click();
   await inFrame(bob, "note from collaborator");
 });
 
-test("a stranger gets no board, no iframe and no sandbox, and a token of her own opens nothing", async () => {
-  await signIn(eve, boardUrl, "eve@corp.example", "Eve");
-  await heading(eve, "There is no such board");
+test("a stranger gets no wall, no iframe and no sandbox, and a token of her own opens nothing", async () => {
+  await signIn(eve, wallUrl, "eve@corp.example", "Eve");
+  await heading(eve, "There is no such wall");
   assert.equal(await eve.locator("iframe").count(), 0);
   await inspect(eve, "stranger");
 
   const { token } = JSON.parse(await eve.evaluate("Object.values(localStorage)[0]")).state;
-  const launch = (headers) => fetch(`${app}/api${new URL(boardUrl).pathname}/sandbox`, { method: "POST", headers });
+  const launch = (headers) => fetch(`${app}/api${new URL(wallUrl).pathname}/sandbox`, { method: "POST", headers });
   assert.deepEqual(
     [(await launch({})).status, (await launch({ authorization: `Bearer ${token}` })).status],
     [401, 403],
   );
 
   await eve.goto(app);
-  await eve.getByLabel("Name of a new board").fill("Mine");
-  await button(eve, "Create board").click();
+  await eve.getByLabel("Name of a new wall").fill("Mine");
+  await button(eve, "Create wall").click();
   const [anns, eves] = await Promise.all(
     [ann, eve].map(async (page) => new URL(await page.locator("iframe").getAttribute("src"))),
   );
@@ -166,11 +166,11 @@ test("a stranger gets no board, no iframe and no sandbox, and a token of her own
   await inspect(eve, "iframe");
 });
 
-test("a viewer sees the board, and the gateway keeps her out of the terminal", async () => {
+test("a viewer sees the wall, and the gateway keeps her out of the terminal", async () => {
   await eve.setViewportSize({ width: 360, height: 700 });
   await eve.emulateMedia({ colorScheme: "dark" });
   await eve.goto(await invitation("viewer"));
-  await button(eve, "Join the board").click();
+  await button(eve, "Join the wall").click();
   await inFrame(eve, "Write the release notes");
   assert.equal(await eve.getByLabel("Note").count(), 0);
   await inspect(eve, "viewer");
@@ -221,10 +221,10 @@ test("two tabs replace a token that is due, both stay live, and both sign out to
   await pin(second, "From the second tab");
   await inFrame(ann, "From the second tab");
 
-  await button(second, "End board").click();
-  await Promise.all([ann, eve].map((page) => heading(page, "This board has ended")));
+  await button(second, "End wall").click();
+  await Promise.all([ann, eve].map((page) => heading(page, "This wall has ended")));
   // The back end removes a sandbox's folder once its process has ended.
-  const { folder } = JSON.parse(recordOf(boardUrl, "json"));
+  const { folder } = JSON.parse(recordOf(wallUrl, "json"));
   await eventually(async () => assert.equal(existsSync(folder), false));
   await button(second, "Sign out").click();
   await heading(ann, "Sign in to Pinboard");

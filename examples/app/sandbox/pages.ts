@@ -17,9 +17,9 @@ const asText = (text: string) => text.replace(/[&<>"']/g, (mark) => `&#${mark.ch
 const page = (title: string, body: string) =>
   `<!doctype html><html lang="en"><title>${title}</title><style>${STYLE}</style><main>${body}</main></html>`;
 
-export function boardPage(notes: string[]): string {
+export function wallPage(notes: string[]): string {
   const items = notes.map((note) => `<li>${asText(note)}</li>`).join("");
-  return page("Board", items ? `<ul>${items}</ul>` : "<p>No notes yet.</p>");
+  return page("Wall", items ? `<ul>${items}</ul>` : "<p>No notes yet.</p>");
 }
 
 export const terminalPage = (log: string[]) => page("Terminal", `<pre>${asText(log.join("\n"))}</pre>`);

@@ -3,7 +3,7 @@
 import { writeFileSync } from "node:fs";
 import { connectRunner, type Frame } from "../keyward.ts";
 import { startGateway } from "./gateway.ts";
-import { boardPage, terminalPage } from "./pages.ts";
+import { wallPage, terminalPage } from "./pages.ts";
 
 const MAX_NOTES = 60;
 const MAX_NOTE_LENGTH = 280;
@@ -24,7 +24,7 @@ const gateway = await startGateway(
     sandboxPublicKey: JSON.parse(variable("SANDBOX_PUBLIC_KEY")) as object,
     appOrigin: variable("APP_ORIGIN"),
   },
-  { board: { role: "viewer", render: () => boardPage(notes) }, terminal: { render: () => terminalPage(log) } },
+  { wall: { role: "viewer", render: () => wallPage(notes) }, terminal: { render: () => terminalPage(log) } },
 );
 
 function pin(text: string, logLine: string): void {

@@ -1,4 +1,4 @@
-// This is the host platform's back end. Keyward tells it by webhook when a board starts or ends, and decides who may
+// This is the host platform's back end. Keyward tells it by webhook when a wall starts or ends, and decides who may
 // call its one route.
 import type { IncomingMessage } from "node:http";
 import { text } from "node:stream/consumers";
@@ -46,7 +46,7 @@ export async function startApp({ port, keywardUrl, sharedKey }: AppSettings): Pr
         ? sandboxes.start(event.data.target)
         : sandboxes.stop(event.data.target));
     } catch (error) {
-      // Events can come out of order, so the board may have ended already. Any other failure has Keyward try again.
+      // Events can come out of order, so the wall may have ended already. Any other failure has Keyward try again.
       if (!(error instanceof KeywardError && [404, 409].includes(error.status))) throw error;
     }
     return Response.json({ ok: true });
@@ -63,7 +63,7 @@ export async function startApp({ port, keywardUrl, sharedKey }: AppSettings): Pr
   await listen(port, async (request, { pathname }) => {
     if (request.method === "GET") return serveSite(pathname);
     if (request.method === "POST" && pathname === "/webhooks/keyward") return receiveEvent(request);
-    const sessionId = /^\/api\/boards\/([\w-]+)\/sandbox$/.exec(pathname)?.[1];
+    const sessionId = /^\/api\/walls\/([\w-]+)\/sandbox$/.exec(pathname)?.[1];
     if (request.method === "POST" && sessionId) return restartSandbox(request, sessionId);
     return Response.json({ error: "There is no such route." }, { status: 404 });
   });

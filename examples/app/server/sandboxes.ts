@@ -1,4 +1,4 @@
-// Starts and stops the boards' sandboxes. Each is a process that gets nothing but the environment made here.
+// Starts and stops the walls' sandboxes. Each is a process that gets nothing but the environment made here.
 import { fork, type ChildProcess } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";

@@ -10,6 +10,6 @@ export const keyward = createClient({
 });
 
 export async function restartSandbox(sessionId: string): Promise<void> {
-  const reply = await keyward.fetch(`/api/boards/${sessionId}/sandbox`, { method: "POST" });
+  const reply = await keyward.fetch(`/api/walls/${sessionId}/sandbox`, { method: "POST" });
   if (!reply.ok) throw new Error(((await reply.json()) as { error: string }).error);
 }

@@ -1,6 +1,6 @@
 import { render } from "preact";
 import type { CallbackOutcome } from "../keyward.ts";
-import { Board } from "./board.tsx";
+import { Wall } from "./wall.tsx";
 import { keyward } from "./client.ts";
 import { Home, Join } from "./home.tsx";
 import { useAction, useObserved } from "./hooks.tsx";
@@ -8,7 +8,7 @@ import { SignIn } from "./sign-in.tsx";
 
 function Page() {
   const [, section, id] = location.pathname.split("/");
-  if (section === "boards" && id) return <Board id={id} />;
+  if (section === "walls" && id) return <Wall id={id} />;
   if (section === "join") return <Join token={location.hash.slice(1)} />;
   return <Home />;
 }

@@ -60,7 +60,7 @@ export function SignIn({ outcome }: { outcome: CallbackOutcome | null }) {
   return (
     <section class="card narrow">
       <h1>Sign in to Pinboard</h1>
-      <p class="muted">Shared boards of notes, each in a sandbox of its own. Keyward decides who gets in.</p>
+      <p class="muted">Shared walls of notes, each in a sandbox of its own. Keyward decides who gets in.</p>
       <Notice outcome={outcome} />
       {providers.error && <p role="alert">{providers.error.message}</p>}
       {problem}

@@ -9,9 +9,9 @@ interface Live {
   sandbox: SandboxTokenWatch;
 }
 
-const SERVICES = { board: "Board", terminal: "Terminal" };
+const SERVICES = { wall: "Wall", terminal: "Terminal" };
 
-export function Board({ id }: { id: string }) {
+export function Wall({ id }: { id: string }) {
   const [live, setLive] = useState<Live>();
   const [changes, setChanges] = useState(0);
 
@@ -28,10 +28,10 @@ export function Board({ id }: { id: string }) {
     return room.close;
   }, [id]);
 
-  return live ? <LiveBoard {...live} id={id} changes={changes} /> : null;
+  return live ? <LiveWall {...live} id={id} changes={changes} /> : null;
 }
 
-function LiveBoard({ id, room, sandbox, changes }: Live & { id: string; changes: number }) {
+function LiveWall({ id, room, sandbox, changes }: Live & { id: string; changes: number }) {
   const { connection, closeReason, workSession, connectedUsers, runnerConnected } = useObserved(room);
   const access = useLoaded(
     async () => workSession && keyward.get("/api/sessions/{id}", { params: { id } }),
@@ -54,7 +54,7 @@ function LiveBoard({ id, room, sandbox, changes }: Live & { id: string; changes:
     if (field("text") && room.send({ type: "note", text: field("text") })) form.reset();
   });
   const end = () =>
-    confirm("End this board for everyone?") && run(() => keyward.delete("/api/sessions/{id}", { params: { id } }));
+    confirm("End this wall for everyone?") && run(() => keyward.delete("/api/sessions/{id}", { params: { id } }));
   return (
     <>
       <div class="row title">
@@ -69,7 +69,7 @@ function LiveBoard({ id, room, sandbox, changes }: Live & { id: string; changes:
         )}
         {role === "owner" && (
           <button class="quiet" onClick={end}>
-            End board
+            End wall
           </button>
         )}
       </div>
@@ -109,14 +109,14 @@ function LiveBoard({ id, room, sandbox, changes }: Live & { id: string; changes:
 
 /** Both tabs are offered to everyone, to show that it is the gateway that keeps a viewer out of the terminal. */
 function Services({ sandbox, changes }: { sandbox: SandboxTokenWatch; changes: number }) {
-  const [shown, show] = useState<keyof typeof SERVICES>("board");
+  const [shown, show] = useState<keyof typeof SERVICES>("wall");
   const state = useObserved(sandbox);
   const tunnel = state.status === "ready" && state.tunnelUrls[shown];
   const address = tunnel && `${tunnel}?token=${state.token}`;
   return (
     <>
       <div class="row">
-        {(["board", "terminal"] as const).map((name) => (
+        {(["wall", "terminal"] as const).map((name) => (
           <button key={name} class="tab" aria-pressed={name === shown} onClick={() => show(name)}>
             {SERVICES[name]}
           </button>
@@ -135,17 +135,17 @@ function Services({ sandbox, changes }: { sandbox: SandboxTokenWatch; changes: n
 function Closed({ reason, wasInside }: { reason?: CloseReason; wasInside: boolean }) {
   const [title, advice] =
     reason === "ended"
-      ? ["This board has ended", "Its sandbox and its notes are gone."]
+      ? ["This wall has ended", "Its sandbox and its notes are gone."]
       : wasInside
-        ? ["You no longer have access", "Ask the board's owner for a new invitation."]
-        : ["There is no such board", "Or it is private. Ask its owner for an invitation."];
+        ? ["You no longer have access", "Ask the wall's owner for a new invitation."]
+        : ["There is no such wall", "Or it is private. Ask its owner for an invitation."];
   return (
     <section class="card narrow">
       <h1>{title}</h1>
       <p role="status" class="muted">
         {advice}
       </p>
-      <a href="/">Back to your boards</a>
+      <a href="/">Back to your walls</a>
     </section>
   );
 }
