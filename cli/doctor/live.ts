@@ -23,9 +23,8 @@ const OVERVIEW_WARNINGS: Record<Schemas["Overview"]["warnings"][number], Finding
   key_rotation_unfinished: warningFinding("The key rotation is not finished. Keep ENCRYPTION_KEY_PREVIOUS for now."),
   previous_key_removable: warningFinding("ENCRYPTION_KEY_PREVIOUS is no longer needed.", "ENCRYPTION_KEY_PREVIOUS"),
   refusals_unrecorded: warningFinding("So many sign-ins are being refused that the audit log leaves some out."),
-  integration_token_stopped: errorFinding(
-    "A SCIM token or a guard key has stopped, because its maker is no longer an admin. Make a new one.",
-  ),
+  scim_token_stopped: errorFinding("A SCIM token has stopped, because its maker is no longer an admin. Make another."),
+  guard_key_stopped: errorFinding("A guard key has stopped, because its maker is no longer an admin. Make another."),
   notices_undelivered: errorFinding(
     "Some rooms have not been told of a change of access. Check that the cron trigger runs.",
   ),

@@ -13184,7 +13184,8 @@ export interface components {
         | "previous_key_removable"
         | "notices_undelivered"
         | "refusals_unrecorded"
-        | "integration_token_stopped"
+        | "scim_token_stopped"
+        | "guard_key_stopped"
       )[];
     };
     Counts: {

@@ -47,11 +47,8 @@ pub fn still_works(id: &CredentialId) -> Condition {
     condition!("(SELECT {works} FROM integration_tokens t WHERE t.id = :id)", works = works(), id)
 }
 
-pub fn any_stopped() -> Condition {
-    condition!(
-        "EXISTS (SELECT 1 FROM integration_tokens t WHERE kind IN ('scim', 'guard') AND NOT {works})",
-        works = works()
-    )
+pub fn any_stopped(kind: IntegrationKind) -> Condition {
+    condition!("EXISTS (SELECT 1 FROM integration_tokens t WHERE kind = :kind AND NOT {works})", works = works(), kind)
 }
 
 pub fn are_fewer_than(kind: IntegrationKind, most: i64) -> Condition {

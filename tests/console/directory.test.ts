@@ -1,4 +1,4 @@
-// Teams, SCIM tokens and guard keys.
+// Teams, SCIM tokens and guard keys, in a Keyward that sends no mail.
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { assertStatus, createWorkSession, standardIssuer } from "../support/index.ts";
@@ -125,4 +125,29 @@ test("a SCIM token works at the URL beside it until it is revoked, and a guard k
   await press(page, "Revoke Okta");
   await confirm(page, "Revoke");
   assertStatus(await directory.get(users), 401);
+});
+
+test("the overview leads to a SCIM token or a guard key that has stopped, and to no other", async () => {
+  for (const [path, link, otherLink, title] of [
+    ["guard-keys", "See guard keys", "See SCIM tokens", "Guard keys"],
+    ["scim-tokens", "See SCIM tokens", "See guard keys", "SCIM"],
+  ]) {
+    const maker = await keyward.person("admin");
+    assertStatus(await maker.post(`/api/admin/${path}`, { name: "Left behind" }), 201);
+    assertStatus(await admin.patch(`/api/admin/users/${maker.id}`, { role: "member" }));
+    await goTo(page, "Overview");
+    await see(page, link);
+    assert.equal(await page.getByRole("link", { name: otherLink }).count(), 0);
+    await follow(page.getByRole("main"), link);
+    await atPage(page, title);
+    await see(row(page, "Left behind"), "stopped");
+    await press(page, "Revoke Left behind");
+    await confirm(page, "Revoke");
+  }
+});
+
+test("with mail off, its page says how to turn it on and offers no test mail", async () => {
+  await goTo(page, "Mail");
+  await see(page, "Mail is off. To turn it on, set MAIL_FROM and PUBLIC_URL");
+  assert.equal(await page.getByRole("button", { name: "Send a test mail" }).count(), 0);
 });

@@ -3,12 +3,14 @@
 use crate::access::admission::is_gated;
 use crate::domain::audit::SignInDay;
 use crate::domain::error::Result;
+use crate::domain::integration_token::IntegrationKind;
 use crate::domain::name::names;
 use crate::domain::org::{AuthMode, Counts, SignUpPolicy};
 use crate::domain::time::{DAY, MINUTE, Timestamp};
 use crate::platform::context::Context;
 use crate::service::secret::key_rotation;
 use crate::store;
+use crate::store::integration_token::any_stopped;
 use crate::store::org::OrgSummary;
 
 const DAYS: i64 = 30;
@@ -24,8 +26,10 @@ names! {
         NoticesUndelivered = "notices_undelivered",
         /// So many sign-ins were refused in the last hour that further ones are not being recorded.
         RefusalsUnrecorded = "refusals_unrecorded",
-        /// A SCIM token or a guard key has stopped, because whoever made it is no longer an admin.
-        IntegrationTokenStopped = "integration_token_stopped",
+        /// A SCIM token has stopped, because whoever made it is no longer an admin.
+        ScimTokenStopped = "scim_token_stopped",
+        /// A guard key has stopped, because whoever made it is no longer an admin.
+        GuardKeyStopped = "guard_key_stopped",
     }
 }
 
@@ -53,7 +57,8 @@ pub async fn get(cx: &Context) -> Result<Overview> {
         (rotation.previous_keys_removable, Warning::PreviousKeyRemovable),
         (counts.undelivered_notices > 0, Warning::NoticesUndelivered),
         (store::audit::refusals_are_capped(cx.now()).holds(&cx.db).await?, Warning::RefusalsUnrecorded),
-        (store::integration_token::any_stopped().holds(&cx.db).await?, Warning::IntegrationTokenStopped),
+        (any_stopped(IntegrationKind::Scim).holds(&cx.db).await?, Warning::ScimTokenStopped),
+        (any_stopped(IntegrationKind::Guard).holds(&cx.db).await?, Warning::GuardKeyStopped),
     ];
     let sign_ins = (0..DAYS).map(|day| {
         let date: String = first_day.plus(day * DAY).to_string().chars().take(10).collect();

@@ -21,10 +21,15 @@ const WARNINGS: Record<Warning, [text: string, page?: string, action?: string]> 
     "audit?action=auth.sign_in_refused",
     "See them",
   ],
-  integration_token_stopped: [
-    "A SCIM token or a guard key has stopped, because whoever made it is no longer an active admin. Make another.",
+  scim_token_stopped: [
+    "A SCIM token has stopped, because whoever made it is no longer an active admin. Make another.",
     "scim",
     "See SCIM tokens",
+  ],
+  guard_key_stopped: [
+    "A guard key has stopped, because whoever made it is no longer an active admin. Make another.",
+    "guard-keys",
+    "See guard keys",
   ],
   notices_undelivered: ["Some work sessions have not heard of a revocation. Check that the cron trigger runs."],
 };
