@@ -100,6 +100,8 @@ export async function startServer(
     if (!input) continue;
     createInterface({ input }).on("line", (line) => {
       if (startupLines) return void startupLines.push(line);
+      // A server's own children complain as it is ended: esbuild prints a stack trace.
+      if (isExiting) return;
       const shown = options.show?.(line) ?? true;
       for (const text of shown === true ? [line] : shown || []) console.log(text);
     });
