@@ -64,6 +64,27 @@ sweep("taking a provider's group off a team", "200", async () => {
   return { act: () => owner.patch(team.path, { providerGroups: [] }), confirm };
 });
 
+sweep("a sign-in takes someone out of one provider's group, and into another", "302", async () => {
+  const [left, joined] = [freshSlug(), freshSlug()];
+  const team = await createTeam(owner, { role: "admin", providerGroups: [{ provider: "sso", group: left }] });
+  const other = await createTeam(owner, { providerGroups: [{ provider: "sso", group: joined }] });
+  assertStatus(await owner.post(`${other.path}/grants`, { permission }));
+  const email = freshEmail();
+  const ann = await keyward.personFrom(await keyward.browser().signIn(sso, sso.account(email, { groups: [left] })));
+  const checks = await leaving(team, ann);
+  const [browser, moved] = [keyward.browser(), sso.account(email, { groups: [joined] })];
+  const callback = await browser.approve(sso, moved);
+  return {
+    ...checks,
+    act: () => browser.get(callback.href),
+    retry: async () => (await browser.signIn(sso, moved)).reply,
+    async confirm() {
+      await checks.confirm();
+      assert.equal(await may(ann, { permission }), true);
+    },
+  };
+});
+
 sweep("provisioning a user", "201", async () => {
   const userName = freshEmail();
   const confirm = async () => assert.equal((await directory.find("/Users", `userName eq "${userName}"`)).length, 1);
@@ -102,4 +123,12 @@ sweep("setting a budget", "200", async () => {
     confirm: async () =>
       assert.partialDeepStrictEqual(assertStatus(await ann.get("/api/budgets")).budgets, [{ maxRequests: 5 }]),
   };
+});
+
+sweep("removing a budget", "200", async () => {
+  const ann = await newPerson(keyward);
+  const limit = { userId: ann.id, period: "day", maxRequests: 5 };
+  const { budget } = assertStatus(await owner.put("/api/admin/budgets", limit));
+  const confirm = async () => assert.deepEqual(assertStatus(await ann.get("/api/budgets")).budgets, []);
+  return { act: () => owner.delete(`/api/admin/budgets/${budget.id}`), confirm, ifMadeAnyway: confirm };
 });
