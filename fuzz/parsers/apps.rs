@@ -1,5 +1,6 @@
 //! What OAuth clients send, and what admins register for apps and sites.
 
+use keyward::crypto::assertion::check_claims;
 use keyward::domain::app::client::{ClientId, ClientSource};
 use keyward::domain::app::client_policy::{ClientHost, ClientPolicy};
 use keyward::domain::app::metadata::ClientMetadata;
@@ -12,6 +13,7 @@ use keyward::domain::name::Textual;
 use keyward::domain::text::split_list;
 use keyward::domain::time::Timestamp;
 use keyward::domain::web::{origin_of, with_query};
+use serde_json::Value;
 use url::{Host, Url};
 
 use super::{as_text, canonical, caseless};
@@ -47,6 +49,18 @@ pub fn client_id(input: &[u8]) -> bool {
     let fetched = url.domain().expect("it is an IP address").trim_end_matches('.');
     assert_eq!(fetched, host, "the policy would judge another host than the one that is fetched");
     assert!(fetched.contains('.') && !fetched.ends_with(".localhost"), "it is not a public name");
+    true
+}
+
+/// The input is the claims of an assertion whose signature has been checked.
+pub fn client_assertion(input: &[u8]) -> bool {
+    let Ok(claims) = serde_json::from_slice::<Value>(input) else { return false };
+    let client = ClientId::parse("https://app.example/client.json").unwrap();
+    let check = |issuer: &str, now: Timestamp| check_claims(&claims, &client, issuer, now);
+    let now = Timestamp::from_seconds(1_800_000_000);
+    let Ok(used) = check("https://auth.example", now) else { return false };
+    assert!(check("https://auth.example", used.expires_at).is_err(), "it works again once its id is forgotten");
+    assert!(check("https://other.example", now).is_err(), "another server could have passed it on");
     true
 }
 

@@ -7,6 +7,7 @@ use keyward::domain::permission::{Permission, Scopes, Verb};
 use keyward::domain::text::{Paragraph, Slug, Text, clean_and_shorten, decode, split_list};
 use keyward::domain::time::Timestamp;
 use keyward::domain::user::Username;
+use keyward::domain::webhook::EventPattern;
 
 use super::{as_text, canonical, caseless};
 
@@ -38,6 +39,7 @@ pub fn time(input: &[u8]) -> bool {
 pub fn scopes(input: &[u8]) -> bool {
     let text = as_text(input);
     caseless(&text, Permission::parse);
+    caseless(&text, EventPattern::parse);
     let read = |text: &str| Scopes::parse(split_list(text));
     let Some(spaced) = caseless(&text, |text| read(text).map(|scopes| scopes.spaced())) else { return false };
     let scopes = read(&spaced).unwrap();

@@ -25,7 +25,7 @@ fn shapes_its_neighbour(c: char, last_visible: Option<char>) -> bool {
             Some(last),
         ) => {
             // U+052F is the end of the Latin, Greek and Cyrillic blocks, and those scripts need no such character.
-            last > '\u{52f}' || matches!(last, '©' | '®')
+            (last > '\u{52f}' && !last.is_whitespace()) || matches!(last, '©' | '®')
         }
         _ => false,
     }
@@ -51,6 +51,7 @@ mod tests {
     #[test]
     fn marks_that_hide_or_reverse_are_dropped() {
         assert_eq!(visible("\u{202a}Ann\u{200d} \u{202e}Lee\u{e0041}\u{3164}\u{202c}"), "Ann Lee");
+        assert_eq!(visible("\u{2003}\u{200c}"), "\u{2003}");
     }
 
     #[test]

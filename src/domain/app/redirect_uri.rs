@@ -2,7 +2,7 @@
 
 use crate::domain::characters::trim;
 use crate::domain::name::checked_text;
-use crate::domain::web::{SecureUrl, host_name, is_loopback_host};
+use crate::domain::web::{SecureUrl, host_name, is_loopback_host, web_url};
 
 /// A browser runs or shows these itself, or sends them over the network in the clear.
 const REFUSED_SCHEMES: [&str; 15] = [
@@ -30,6 +30,14 @@ checked_text!(
     RedirectUri, { "type": "string", "maxLength": 2048 }
 );
 
+/// The consent page shows the host as it was written, so that must be the host that a browser goes to.
+fn names_its_host_plainly(uri: &str, host: &str) -> bool {
+    let is_plain = host.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.[:]".contains(&byte));
+    let Ok(url) = web_url(uri) else { return false };
+    let visited = url.host_str().unwrap_or_default();
+    is_plain && visited.strip_suffix('.').unwrap_or(visited) == host && !host.split('.').any(str::is_empty)
+}
+
 impl RedirectUri {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         let text = trim(text);
@@ -47,10 +55,13 @@ impl RedirectUri {
         }
         let uri = Self(text.to_owned());
         // An empty user name passes as none at all, and would then be read as a part of the host.
-        if uri.web_parts().is_some_and(|(_, authority, _)| authority.contains('@')) {
-            return Err("must not have a user name");
+        match uri.web_parts() {
+            Some((_, authority, _)) if authority.contains('@') => Err("must not have a user name"),
+            Some((_, authority, _)) if !names_its_host_plainly(text, host_name(&authority)) => {
+                Err("must have a host name, or an IP address in its usual form")
+            }
+            _ => Ok(uri),
         }
-        Ok(uri)
     }
 
     /// Splits a web URL into its scheme, its authority, and its path and query without the first slash.
@@ -134,6 +145,18 @@ mod tests {
             "a:b",
         ] {
             assert!(RedirectUri::parse(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_host_is_written_as_a_browser_reads_it() {
+        for host in
+            ["0x7f.1", "2130706433", "[0:0:0:0:0:0:0:1]", "app.0..", "app..example", "app.example;.evil.example"]
+        {
+            assert!(RedirectUri::parse(&format!("https://{host}/cb")).is_err(), "{host}");
+        }
+        for host in ["App.Example.", "my_app.example:8443", "192.0.2.1", "[2001:db8::1]:8443"] {
+            assert!(RedirectUri::parse(&format!("https://{host}/cb")).is_ok(), "{host}");
         }
     }
 

@@ -26,6 +26,8 @@ impl Repository {
         let path = path.strip_suffix(".git").unwrap_or(path);
         let is_name = |name: &str| {
             (1..=100).contains(&name.len())
+                && !matches!(name, "." | "..")
+                && !name.ends_with(".git")
                 && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte))
         };
         match path.split_once('/') {
