@@ -37,14 +37,15 @@ pub fn may_make_platform_key(caller: &Caller, now: Timestamp) -> Result<GrantCon
     may_grant(caller, Role::Owner, now)
 }
 
-/// A key is never asked for a recent sign-in. So making a key that can grant admin or loosen the org's rules needs a
-/// recent sign-in, or an old login session could use such a key to avoid that check.
+/// A key is never asked for a recent sign-in. So making a key that can grant admin, loosen the org's rules or widen a
+/// connection needs a recent sign-in, or an old login session could use such a key to avoid that check.
 pub fn may_make_key(caller: &Caller, scopes: &Scopes, ceiling: Option<Role>, now: Timestamp) -> Result<()> {
     if ceiling.is_some_and(|ceiling| ceiling > caller.role()) {
         return Err(Error::forbidden("A key's role cannot be higher than your own"));
     }
-    let administers =
-        [Surface::Users, Surface::Settings].iter().any(|surface| scopes.allow(surface.word(), Verb::Write));
+    let administers = [Surface::Users, Surface::Settings, Surface::Secrets]
+        .iter()
+        .any(|surface| scopes.allow(surface.word(), Verb::Write));
     if administers && ceiling.unwrap_or(caller.role()) >= Role::Admin {
         policy::check_recent_if_login_session(caller, now)?;
     }

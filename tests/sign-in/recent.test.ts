@@ -130,7 +130,7 @@ test("an old login session is not shown an admin invite's code", async () => {
 
 test("an old login session makes no key that could do these things for it", async () => {
   const make = (fields) => stale.post("/api/api-keys", { name: "script", ...fields });
-  for (const scopes of [undefined, ["*"], ["users:write"], ["cron:read", "settings:write"]]) {
+  for (const scopes of [undefined, ["*"], ["users:write"], ["secrets:write"], ["cron:read", "settings:write"]]) {
     assertMustSignInAgain(await make({ scopes }));
   }
   assertStatus(await make({ scopes: ["users:read", "sessions:write"] }), 201);
