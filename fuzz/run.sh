@@ -10,7 +10,7 @@ cp ../Cargo.lock .
 failed=
 for target in "$@"; do
   mkdir -p "corpus/$target"
-  PARSER=$target cargo fuzz run --sanitizer none --dev parser "corpus/$target" "seeds/$target" \
+  PARSER=$target cargo fuzz run --sanitizer none --release --codegen-units 16 parser "corpus/$target" "seeds/$target" \
     -- -max_total_time="$seconds" -max_len=2048 -timeout=10 || failed="$failed $target"
 done
 [ -z "$failed" ] || { echo "Failed:$failed" >&2; exit 1; }

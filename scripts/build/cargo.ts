@@ -28,12 +28,12 @@ function follow(line: string, report: Report, { onLastCrate }: BuildOptions): vo
 }
 
 /**
- * Runs `cargo build`, and gives the files of the crate that it was asked for. Of all that the compiler prints, only
- * errors and warnings are shown.
+ * Builds one crate, and gives its files. Of all that the compiler prints, only errors and warnings are shown. Unlike
+ * `cargo build`, `cargo rustc` takes `--crate-type`.
  */
 export async function cargoBuild(args: string[], report: Report, options: BuildOptions = {}): Promise<string[]> {
   const remarks: string[] = [];
-  const { ok, stdout } = await capture(["cargo", "build", "--message-format=json-render-diagnostics", ...args], {
+  const { ok, stdout } = await capture(["cargo", "rustc", "--message-format=json-render-diagnostics", ...args], {
     cwd: checkout,
     ...options,
     env: { ...PROGRESS_BAR, ...options.env },
@@ -45,7 +45,7 @@ export async function cargoBuild(args: string[], report: Report, options: BuildO
     },
   });
   const said = remarks.join("\n").trim();
-  if (!ok) throw new Failure(`${said}\n\n\`cargo build ${args.join(" ")}\` failed.`.trim());
+  if (!ok) throw new Failure(`${said}\n\n\`cargo rustc ${args.join(" ")}\` failed.`.trim());
   if (said) console.error(said);
   const messages = stdout.match(/^\{.*/gm)?.map((line) => JSON.parse(line) as Message) ?? [];
   const built = messages.findLast(({ reason }) => reason === "compiler-artifact");

@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Failure } from "../../cli/failure.ts";
 import { capture } from "../../cli/system/processes.ts";
@@ -39,9 +39,15 @@ export function forceRebuildIfTargetIsShared(): void {
 
 async function compile(dev: boolean, report: Report, onLastCrate: () => void): Promise<string> {
   forceRebuildIfTargetIsShared();
-  const args = ["--lib", `--target=${WASM_TARGET}`, ...(dev ? [] : ["--release"])];
-  // workers-rs expects the macros of wasm-bindgen to take their futures from js-sys.
-  const files = await cargoBuild(args, report, { env: { WASM_BINDGEN_USE_JS_SYS: "1" }, onLastCrate });
+  // The crate is a Rust library too, but only the fuzzer needs that.
+  const args = ["--lib", "--crate-type=cdylib", `--target=${WASM_TARGET}`, ...(dev ? [] : ["--release"])];
+  const env = {
+    // workers-rs expects the macros of wasm-bindgen to take their futures from js-sys.
+    WASM_BINDGEN_USE_JS_SYS: "1",
+    // Preparing for later edits slows a build down, and most who start Keyward for the first time make none.
+    ...(!existsSync(join(checkout, OUTPUT)) && { CARGO_INCREMENTAL: "0" }),
+  };
+  const files = await cargoBuild(args, report, { env, onLastCrate });
   const wasm = files.find((file) => file.endsWith(".wasm"));
   if (!wasm) throw new Failure("Cargo made no wasm file.");
   return wasm;

@@ -60,7 +60,7 @@ test("a failed compilation shows the compiler's words, and none of its progress"
   });
   const build = () => cargoBuild(["--target-dir=target"], () => {}, { cwd });
   await assert.rejects(build(), {
-    message: /^error\[E0308\]: mismatched types\n.*lib\.rs:1:23[^]*`cargo build .*` failed\.$/,
+    message: /^error\[E0308\]: mismatched types\n.*lib\.rs:1:23[^]*`cargo rustc .*` failed\.$/,
   });
   writeFileSync(join(cwd, "lib.rs"), "pub const COUNT: u8 = 3;");
   assert.match((await build())[0], /libtiny\.rlib$/);
