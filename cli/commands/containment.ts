@@ -30,6 +30,7 @@ const EFFECTS: Record<ItemKind, string> = {
   login_session: "ended",
   api_key: "revoked",
   password: "removed",
+  first_sign_in: "no longer awaited",
   passkey: "removed",
   authenticator_app: "removed",
   recovery_codes: "removed",

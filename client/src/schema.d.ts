@@ -4245,7 +4245,7 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List the grants that the calling agent holds
+     * List the delegations that the calling agent holds
      * @description Needs an agent token.
      */
     get: {
@@ -6667,7 +6667,7 @@ export interface paths {
     put?: never;
     post?: never;
     /**
-     * Withdraw a grant
+     * Withdraw a delegation
      * @description Needs profile:write as viewer or higher.
      */
     delete: {
@@ -13657,6 +13657,7 @@ export interface components {
         | "login_session"
         | "api_key"
         | "password"
+        | "first_sign_in"
         | "passkey"
         | "authenticator_app"
         | "recovery_codes"

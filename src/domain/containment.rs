@@ -21,6 +21,8 @@ names! {
         LoginSession = "login_session",
         ApiKey = "api_key",
         Password = "password",
+        /// The account awaits its first sign-in, so whoever proves its address would get it. That offer is withdrawn.
+        FirstSignIn = "first_sign_in",
         Passkey = "passkey",
         AuthenticatorApp = "authenticator_app",
         RecoveryCodes = "recovery_codes",

@@ -96,8 +96,8 @@ fn routes() -> Routes {
     r.guarded("POST /api/device/{userCode}/deny", write(Profile).login_session(), device::deny, "Deny a device");
     r.guarded("GET /api/delegations", read(Profile), delegation::list, "List the agents that may act for you");
     r.guarded("POST /api/delegations", write(Profile).recent_sign_in(), delegation::grant, "Let an agent act for you");
-    r.guarded("DELETE /api/delegations/{id}", write(Profile), delegation::withdraw, "Withdraw a grant");
-    r.guarded("GET /api/agent/delegations", AGENT, delegation::list, "List the grants that the calling agent holds");
+    r.guarded("DELETE /api/delegations/{id}", write(Profile), delegation::withdraw, "Withdraw a delegation");
+    r.guarded("GET /api/agent/delegations", AGENT, delegation::list, "List the delegations that the calling agent holds");
 
     r.section("JWTs for other services", Dialect::Native);
     r.guarded("POST /api/auth/jwt", SOMEONE.makes_credential(), service_token::issue, "Get a 5-minute JWT");

@@ -163,3 +163,17 @@ test("a member who contains their own key takes back what it shared with a team"
   assert.equal((await contain(ann, ofOwnKey(key))).counts.team_grant, 1);
   assert.equal(await may(bob, { sessionId: workSession.id, action: "read" }), false);
 });
+
+test("an account that nobody has claimed lists its first sign-in and no password, and cannot be claimed afterwards", async () => {
+  const email = freshEmail();
+  const user = assertStatus(await owner.post("/api/admin/users", { email }), 201);
+  const { items } = await preview(owner, ofUser(user));
+  assert.deepEqual(
+    items.map(({ kind }) => kind),
+    ["first_sign_in"],
+  );
+  await contain(owner, ofUser(user));
+  assert.equal(await keyward.db.count("users WHERE id = ? AND awaits_claim", user.id), 0);
+  await keyward.browser().signIn(keyward.github, email);
+  assert.equal(await keyward.db.count("identities WHERE user_id = ?", user.id), 0);
+});

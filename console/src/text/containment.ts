@@ -20,6 +20,7 @@ interface KindWords {
 export const KINDS: Record<Kind, KindWords> = {
   login_session: { section: SIGN_IN, one: "Login session", many: "Login sessions", effect: "signed out" },
   password: { section: SIGN_IN, one: "Password", many: "Password", effect: "removed" },
+  first_sign_in: { section: SIGN_IN, one: "First sign-in", many: "First sign-in", effect: "no longer awaited" },
   provider: { section: SIGN_IN, one: "Linked provider", many: "Linked providers", effect: "unlinked" },
   passkey: { section: SIGN_IN, one: "Passkey", many: "Passkeys", effect: "removed" },
   authenticator_app: { section: SIGN_IN, one: "Authenticator app", many: "Authenticator app", effect: "removed" },
@@ -39,7 +40,7 @@ export const KINDS: Record<Kind, KindWords> = {
   invite: { section: OTHERS, one: "Invite", many: "Invites", effect: "deleted" },
   invite_code: { section: OTHERS, one: "Invite code that it saw", many: "Invite codes that it saw", effect: "withdrawn" },
   share_link: { section: OTHERS, one: "Share link", many: "Share links", effect: "revoked" },
-  participant: { section: OTHERS, one: "Guest", many: "Guests in work sessions", effect: "removed" },
+  participant: { section: OTHERS, one: "Participant", many: "Participants of work sessions", effect: "removed" },
   open_work_session: { section: OTHERS, one: "Open work session", many: "Work sessions open to everyone", effect: "made private" },
   team_member: { section: OTHERS, one: "Team member", many: "People whom it put in teams", effect: "removed" },
   team_groups: { section: OTHERS, one: "Groups of a team", many: "Provider groups that it let feed a team", effect: "removed" },

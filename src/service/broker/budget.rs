@@ -51,7 +51,7 @@ pub async fn set(cx: &Context, permit: &Permit, new: &NewBudget) -> Result<Budge
     match (&new.user_id, &new.session_id) {
         (Some(_), Some(_)) => return Err(Error::invalid("userId", "cannot be given together with sessionId")),
         (Some(id), None) => change.require(store::user::all_exist(std::slice::from_ref(id)), Error::not_found("User")),
-        (None, Some(id)) => change.require(store::work_session::exists(id), Error::not_found("Session")),
+        (None, Some(id)) => change.require(store::work_session::exists(id), Error::not_found("Work session")),
         (None, None) => &mut change,
     };
     let terms = BudgetTerms {

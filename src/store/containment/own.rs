@@ -17,8 +17,10 @@ impl ItemQueries<'_> {
             present = self.containment.present_login_session
         );
         self.add(ItemKind::LoginSession, login_sessions, credential::delete_all);
-        let with_password = sql!("users WHERE id = :id AND (password_hash IS NOT NULL OR awaits_claim)", id);
+        let with_password = sql!("users WHERE id = :id AND password_hash IS NOT NULL", id);
         self.add_single(ItemKind::Password, with_password, account::set_password(id, None, now));
+        let unclaimed = sql!("users WHERE id = :id AND password_hash IS NULL AND awaits_claim", id);
+        self.add_single(ItemKind::FirstSignIn, unclaimed, account::set_password(id, None, now));
         let address = sql!(
             "SELECT :kind AS id, email AS name, id AS user_id, NULL AS created_at FROM users WHERE {own_word}",
             kind = ItemKind::Address,
