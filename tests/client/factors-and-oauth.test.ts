@@ -57,6 +57,8 @@ test("a device polls, slows down when told or cut off, and gets a key with the s
   assert.deepEqual(device.verificationUriComplete.split(/[?#]user_code=/), [device.verificationUri, device.userCode]);
   assert.equal(assertStatus(await owner.get(`/api/device/${device.userCode}`)).name, "A&B=c");
   line.around = async (_, send) => {
+    // This makes the second poll too early, however long the machine took to send it.
+    if (pauses.length === 2) await keyward.db.run("UPDATE device_requests SET polled_at = ?", Date.now() + MINUTE);
     if (pauses.length === 3) throw new TypeError("offline");
     if (pauses.length === 4) assertStatus(await owner.post(`/api/device/${device.userCode}/approve`));
     return send();

@@ -12,6 +12,7 @@ import {
   mintRunnerToken,
   startKeyward,
 } from "../support/index.ts";
+import { WAIT_TIMEOUT_MS } from "../support/timeout.ts";
 import { signedInClient, wire } from "./support.ts";
 
 const keyward = await startKeyward();
@@ -124,7 +125,7 @@ test("pings keep a connection, and find one that has gone silent", async () => {
       this.addEventListener("message", ({ data }) => (pongs += data === '{"type":"pong"}'));
     }
   }
-  const pinging = { WebSocket: Watched, pingIntervalMs: 10, patienceMs: 10_000 };
+  const pinging = { WebSocket: Watched, pingIntervalMs: 10, patienceMs: WAIT_TIMEOUT_MS };
   const { room, options, frames } = await guestInRoom({ url: network.url }, pinging);
   await eventually(() => assert.ok(pongs > 3));
   assert.deepEqual(

@@ -44,7 +44,8 @@ test("first run: the owner sets up, gets a working curl line, and invites a seco
   assert.deepEqual(await ann.evaluate(() => [document.cookie, localStorage.length, sessionStorage.length]), ["", 0, 0]);
 
   await press(ann, "Create an API key");
-  await Promise.all([see(ann, "Copied"), press(ann, "Copy Try it in a terminal")]);
+  await press(ann, "Copy Try it in a terminal");
+  await see(ann, "Copied");
   const curl = await ann.evaluate(() => navigator.clipboard.readText());
   const [, authorization, url] = /^curl -H "Authorization: (.+)" "(.+)"$/.exec(curl)!;
   const { user } = assertStatus(await keyward.client({ authorization }).get(url!));

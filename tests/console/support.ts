@@ -4,6 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { after } from "node:test";
 import type { BrowserContext, BrowserContextOptions, Locator, Page } from "playwright-core";
+import { CONFIRMATION_MS } from "../../console/src/ui/confirmation.ts";
 import { startChromium } from "../support/chromium.ts";
 import { assertStatus, eventually, freshEmail, ROOT, startKeyward } from "../support/index.ts";
 import type { GitHubAccount, Keyward, Options, Role } from "../support/index.ts";
@@ -29,6 +30,13 @@ export async function startWithConsole(options: Options = {}): Promise<Keyward> 
   return keyward;
 }
 
+/** A confirmation would otherwise come and go during a stall, before the test has looked for it. */
+const LASTING_CONFIRMATIONS = `{
+  const real = setTimeout;
+  globalThis.setTimeout = (action, delay, ...rest) =>
+    real(action, delay === ${CONFIRMATION_MS} ? ${WAIT_TIMEOUT_MS} : delay, ...rest);
+}`;
+
 let visitors = 0;
 
 /** A browser profile with its own cookies and IP address. It closes with the test that opened it. */
@@ -44,6 +52,7 @@ export async function openTab(keyward: Keyward, options: BrowserContextOptions =
   tabs.set(keyward, [...(tabs.get(keyward) ?? []), context]);
   context.setDefaultTimeout(WAIT_TIMEOUT_MS);
   await watchRequests(context);
+  await context.addInitScript(LASTING_CONFIRMATIONS);
   const complaints: string[] = [];
   context.on("weberror", (error) => complaints.push(String(error.error().stack)));
   context.on("dialog", (dialog) => {

@@ -19,7 +19,7 @@ const entry = (main: string) => `
 
   const clock = { ahead: 0 };
   const realNow = Date.now;
-  Date.now = () => realNow() + clock.ahead;
+  Date.now = () => (clock.stoppedAt ?? realNow()) + clock.ahead;
   globalThis.Date = new Proxy(Date, { construct: (Real, values) => new Real(...(values.length ? values : [Date.now()])) });
 
   const realSetTimeout = setTimeout;
@@ -138,6 +138,11 @@ export class Controls {
   /** Runs `action` with the Worker's clock moved. Alarms keep the real time. */
   after<T>(seconds: number, action: () => Promise<T>): Promise<T> {
     return this.#during({ ahead: seconds * 1000 }, { ahead: 0 }, action);
+  }
+
+  /** Runs `action` with the Worker's clock stopped, so that a stall cannot outlast a rate's window. */
+  withClockStopped<T>(action: () => Promise<T>): Promise<T> {
+    return this.#during({ stoppedAt: Date.now() }, { stoppedAt: null }, action);
   }
 
   /** Runs `action` while no timer of under a second fires, so that a large room keeps its lists back. */

@@ -16,6 +16,7 @@ import { assertEjected, assertErrorFrame, assertRelays, liveRoom, settle } from 
 
 const settings = { LIMIT_CLIENT_FRAMES: "30", LIMIT_RUNNER_REPORTS: "3" };
 const keyward = await startKeyward({ configure: controllable, settings });
+const controls = new Controls(keyward);
 await keyward.person("admin");
 
 async function assertReports(runner, status) {
@@ -49,11 +50,13 @@ test("LIMIT_RUNNER_REPORTS counts only changes, and lets an end through", async 
 test("a message by HTTP counts as 10 of its sender's frames", async () => {
   const { guest, workSession, runner, ownerSocket, guestSocket } = await liveRoom(keyward);
   const send = () => guest.post(`${workSession.path}/messages`, { content: "Go on" });
-  for (let sent = 0; sent < 2; sent += 1) assertStatus(await send());
-  for (let sent = 0; sent < 10; sent += 1) await assertRelays(guestSocket, runner);
-  await assertErrorFrame(guestSocket, { type: "note" }, "RATE_LIMIT_EXCEEDED");
-  assertError(await send(), 429, "RATE_LIMIT_EXCEEDED");
-  await assertRelays(ownerSocket, runner);
+  await controls.withClockStopped(async () => {
+    for (let sent = 0; sent < 2; sent += 1) assertStatus(await send());
+    for (let sent = 0; sent < 10; sent += 1) await assertRelays(guestSocket, runner);
+    await assertErrorFrame(guestSocket, { type: "note" }, "RATE_LIMIT_EXCEEDED");
+    assertError(await send(), 429, "RATE_LIMIT_EXCEEDED");
+    await assertRelays(ownerSocket, runner);
+  });
 });
 
 test("serde_json's private key is plain data in a frame", async () => {
@@ -87,7 +90,7 @@ test("a PATCH with nothing to set, and a participant's misspelt role, are refuse
 test("REVOCATION_PENDING shows no new runner token and says so; the old one is dead, and a repeat gives another", async () => {
   const { owner, workSession, runner, ownerSocket } = await liveRoom(keyward);
   const mint = () => owner.post(`${workSession.path}/runner-token`);
-  const reply = await new Controls(keyward).failing(workSession, "command", mint);
+  const reply = await controls.failing(workSession, "command", mint);
   assertError(reply, 503, "REVOCATION_PENDING");
   assert.doesNotMatch(reply.text, /[0-9a-f]{64}/);
   assert.match(reply.body.error, /make them again/);

@@ -160,9 +160,11 @@ test("a frame of 1 MiB passes, and one byte more does not", async () => {
 test("the frame rate is counted by user, spares the others, and recovers", async () => {
   const { guest, workSession, runner, ownerSocket, guestSocket } = await liveRoom(keyward);
   const secondSocket = await connectClient(guest, workSession);
-  for (let index = 0; index < CLIENT_FRAMES; index += 1) guestSocket.send({ type: "chunk", index });
-  await assertErrorFrame(guestSocket, { type: "chunk" }, "RATE_LIMIT_EXCEEDED");
-  await assertErrorFrame(secondSocket, { type: "chunk" }, "RATE_LIMIT_EXCEEDED");
+  await controls.withClockStopped(async () => {
+    for (let index = 0; index < CLIENT_FRAMES; index += 1) guestSocket.send({ type: "chunk", index });
+    await assertErrorFrame(guestSocket, { type: "chunk" }, "RATE_LIMIT_EXCEEDED");
+    await assertErrorFrame(secondSocket, { type: "chunk" }, "RATE_LIMIT_EXCEEDED");
+  });
   assert.equal((await settle(runner)).length, CLIENT_FRAMES);
   assert.deepEqual(await guestSocket.drain(), []);
   await assertRelays(ownerSocket, runner);

@@ -1,6 +1,7 @@
 // An international domain has two spellings, and is one address in either.
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { probed } from "../passwords/probe.ts";
 import { createAccount, PASSWORD, signIn, signUp, withOrg, WRONG_PASSWORD } from "../passwords/support.ts";
 import {
   assertDone,
@@ -12,7 +13,8 @@ import {
   tally,
 } from "../support/index.ts";
 
-const keyward = await startKeyward({ settings: { LIMIT_ACCOUNT_FAILURES: "2" } });
+// The first delay after wrong passwords is two seconds, so the Worker's clock is held still.
+const keyward = await startKeyward({ configure: probed, settings: { LIMIT_ACCOUNT_FAILURES: "2" } });
 const owner = await keyward.person("owner");
 const DOMAINS = ["grün.example", "xn--grn-ioa.example"];
 let people = 0;

@@ -2,10 +2,9 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { Button } from "./button.tsx";
+import { CONFIRMATION_MS } from "./confirmation.ts";
 import { Notice } from "./notice.tsx";
 import { closeDialog, Dialog, openDialog } from "./overlays.tsx";
-
-const FEEDBACK_MS = 2000;
 
 export function CopyButton({ text, what, children = "Copy" }: { text: string; what: string; children?: string }) {
   const [outcome, setOutcome] = useState<"Copied" | "Blocked: copy it by hand" | undefined>(undefined);
@@ -14,7 +13,7 @@ export function CopyButton({ text, what, children = "Copy" }: { text: string; wh
     try {
       await navigator.clipboard.writeText(text);
       setOutcome("Copied");
-      setTimeout(() => setOutcome(undefined), FEEDBACK_MS);
+      setTimeout(() => setOutcome(undefined), CONFIRMATION_MS);
     } catch {
       // The failure is shown in the button, because a dialog would replace the one that shows the secret.
       setOutcome("Blocked: copy it by hand");

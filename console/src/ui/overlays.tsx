@@ -3,9 +3,9 @@ import type { ComponentChildren, VNode } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import { navigationCount } from "../state/location.ts";
 import { createStore, useStore } from "../state/store.ts";
+import { CONFIRMATION_MS } from "./confirmation.ts";
 import { Icon } from "./icon.tsx";
 
-const TOAST_MS = 4000;
 const dialog = createStore<VNode | undefined>(undefined);
 const message = createStore("");
 let toastTimer: ReturnType<typeof setTimeout> | undefined;
@@ -19,7 +19,7 @@ navigationCount.subscribe(closeDialog);
 export function toast(text: string): void {
   message.set(text);
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => message.set(""), TOAST_MS);
+  toastTimer = setTimeout(() => message.set(""), CONFIRMATION_MS);
 }
 
 export function Overlays() {
