@@ -61,6 +61,16 @@ function PasswordForm({ onOutcome }) {
   );
 }
 
+/** Keyward's console has the form for a new account, so an invite also works where there is no provider. */
+function JoinWithPassword({ inviteCode }) {
+  const link = `${keyward.connection.url}/console/invite#code=${encodeURIComponent(inviteCode)}`;
+  return (
+    <p className="muted">
+      To use a password, <a href={link}>make your account in Keyward</a>, then <a href="/">sign in here</a>.
+    </p>
+  );
+}
+
 export function SignIn() {
   const auth = useAuth();
   const [passwordOutcome, setPasswordOutcome] = useState();
@@ -92,7 +102,7 @@ export function SignIn() {
           Continue with {displayName}
         </button>
       ))}
-      {!inviteCode && <PasswordForm onOutcome={setPasswordOutcome} />}
+      {inviteCode ? <JoinWithPassword inviteCode={inviteCode} /> : <PasswordForm onOutcome={setPasswordOutcome} />}
     </section>
   );
 }
