@@ -226,7 +226,7 @@ test("the profile, a credential and the end of another login session are saved",
     [undefined, 600, ["one", "two", "three"]],
   );
 
-  await goTo(page, "Credentials");
+  await goTo(page, "Stored credentials");
   await press(page, "Set 1Password");
   await fill(dialog(page), { Secret: "a-secret" });
   await confirm(page, "Save");

@@ -67,7 +67,7 @@ function CurrentPage() {
       <Page title={route ? "Not available to you" : "Page not found"}>
         <div class="card">
           <Empty icon="lock" title={route ? "Your role or this Keyward's mode rules it out" : "Nothing lives here"}>
-            {route ? "Ask an admin if you need it, or " : "Check the address, or "}
+            {route ? "Ask an admin if you need it, or " : "Check the URL, or "}
             <a href={HOME}>go to the start</a>.
           </Empty>
         </div>

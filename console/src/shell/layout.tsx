@@ -47,7 +47,7 @@ export function Layout({ children }: { children: ComponentChildren }) {
       <main>
         {isAnonymous && (
           <Notice tone="warning">
-            Authentication is off: anyone who reaches this address acts as an admin. To change secrets or make tokens,{" "}
+            Authentication is off: anyone who reaches this Keyward acts as an admin. To change secrets or make tokens,{" "}
             <a href={signInPath()}>enter the shared key</a>.
           </Notice>
         )}

@@ -124,7 +124,7 @@ export const ROUTES: PageRoute[] = [
   { path: "security", page: Security, audience: "users", needsAccounts: true, menu: ["You", "Security", "shield"] },
   { path: "api-keys", page: ApiKeys, audience: "users", needsAccounts: true, menu: ["You", "API keys", "key"] },
   { path: "connected-apps", page: OwnConnectedApps, audience: "users", needsAccounts: true, menu: ["You", "Connected apps", "window"] },
-  { path: "credentials", page: Credentials, audience: "users", menu: ["You", "Credentials", "lock"] },
+  { path: "credentials", page: Credentials, audience: "users", menu: ["You", "Stored credentials", "lock"] },
   { path: "connections", page: OwnConnections, audience: "users", menu: ["You", "Your connections", "plug"] },
   { path: "delegations", page: Delegations, audience: "users", needsAccounts: true, menu: ["You", "Delegations", "handOver"] },
 ];

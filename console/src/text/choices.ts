@@ -5,7 +5,7 @@ export type Choice = readonly [value: string, label: string, meaning: string];
 export const SIGN_UP_POLICIES: Choice[] = [
   ["invite_only", "Only people I invite", "Everyone else is turned away."],
   ["approval", "People I approve", "Anyone can ask, and waits for an admin."],
-  ["open", "Anyone", "Whoever finds this address becomes a member."],
+  ["open", "Anyone", "Whoever finds this Keyward becomes a member."],
 ];
 
 export const VISIBILITIES: Choice[] = [

@@ -27,14 +27,22 @@ const decision = await authorize(
 if (!decision.allowed) return decision.response;`;
 
 export function showAppCode(provider?: string): void {
-  showResult("Protect your app", [
-    <p class="muted">
-      Run <code>npm run pack:client</code> in Keyward's checkout, and install the file that it makes in your app. Add
-      the app's origin to the <code>ALLOWED_ORIGINS</code> setting, restart or deploy Keyward, and serve the page at{" "}
-      <code>/auth/callback</code> and <code>/login</code> too. For a new app, run <code>npx keyward init</code> with the
-      main package installed. The whole guide is <code>docs/web-app.md</code>.
-    </p>,
+  showResult("Protect a web app", [
+    <ol class="steps">
+      <li>
+        Run <code>npm run pack:client</code> in Keyward's checkout, and install the file that it makes in your app.
+      </li>
+      <li>
+        Add the app's origin to the <code>ALLOWED_ORIGINS</code> setting, and restart or deploy Keyward.
+      </li>
+      <li>
+        Add the code below, and serve the page at <code>/auth/callback</code> and <code>/login</code> too.
+      </li>
+    </ol>,
     <Copyable label="In the page" text={inThePage(provider)} />,
     <Copyable label="On its server" text={ON_THE_SERVER} />,
+    <p class="muted">
+      The whole guide is <code>docs/web-app.md</code>. It also starts a new app, with <code>keyward init</code>.
+    </p>,
   ]);
 }

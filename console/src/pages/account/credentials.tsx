@@ -29,7 +29,7 @@ export function Credentials() {
     );
   return (
     <Page
-      title="Credentials"
+      title="Stored credentials"
       lead="Your secrets for other services. They are used only for your own work sessions, and by agents that act for you."
       actions={
         <Button look="primary" icon="plus" onClick={add}>

@@ -42,7 +42,7 @@ const JOBS: Job[] = [
     title: "Protect an app behind a proxy",
     text: "A sign-in for any site, through nginx, Caddy or Traefik.",
     steps: [
-      ["Add the app's address under ", link("sites", "Sites"), ", and say which roles may enter."],
+      ["Add the app's URL under ", link("sites", "Sites"), ", and say which roles may enter."],
       "Have the proxy ask Keyward about each request, and pass the visitor's headers on to the app.",
     ],
     example: ["What the proxy asks", `${location.origin}/api/forward-auth?site=https://wiki.example.com`],
@@ -81,7 +81,13 @@ const JOBS: Job[] = [
     title: "Add company sign-in",
     text: "Okta, Entra ID, Google or any OpenID provider, with its groups.",
     steps: [
-      ["Add the provider to Keyward's settings. It then appears under ", link("providers", "Sign-in providers"), "."],
+      [
+        "Add the provider to the ",
+        <code>OIDC_PROVIDERS</code>,
+        " setting, and restart or deploy Keyward. Its callback URL is then under ",
+        link("providers", "Sign-in providers"),
+        ".",
+      ],
       ["Let your domain in under ", link("admission", "Admission"), "."],
       ["Turn its groups into ", link("teams", "Teams"), "."],
       ["Connect its directory over ", link("scim", "SCIM"), ", so that whoever leaves is disabled here too."],

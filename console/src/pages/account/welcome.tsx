@@ -77,12 +77,17 @@ export function Welcome() {
             </Button>
           </Step>
           {isAdmin && (
-            <Step icon="mail" title="Bring your team" isDone={has?.invite} text="Send a link that lets one person in.">
+            <Step icon="mail" title="Bring people in" isDone={has?.invite} text="Send a link that lets one person in.">
               <Button onClick={() => openDialog(<NewInvite />)}>Invite someone</Button>
             </Step>
           )}
           {atLeast(user.role, "member") && (
-            <Step icon="terminal" title="Work together" isDone={has?.workSession} text="Share it and see who is there.">
+            <Step
+              icon="terminal"
+              title="Work together"
+              isDone={has?.workSession}
+              text="Share a work session, and see who is in it."
+            >
               <Button onClick={() => openDialog(<NewWorkSession />)}>Start a work session</Button>
             </Step>
           )}

@@ -11,7 +11,11 @@ import { PagedTable } from "../../ui/table.tsx";
 
 type AuditEvent = Schemas["AuditEvent"];
 
-const describe = ({ action }: AuditEvent) => AUDIT_ACTIONS.get(action) ?? action;
+function describe({ action, detail }: AuditEvent): string {
+  const text = AUDIT_ACTIONS.get(action) ?? action;
+  // One action covers both, and only the event says which it was.
+  return text.replace("SCIM token or a guard key", detail.kind === "guard" ? "guard key" : "SCIM token");
+}
 
 function actorOf({ actorType, actorName }: AuditEvent): string {
   if (actorType === "scim") return actorName ? `${actorName}, over SCIM` : "A directory, over SCIM";

@@ -10,8 +10,8 @@ import { SignInChart } from "./sign-in-chart.tsx";
 type Warning = Schemas["Overview"]["warnings"][number];
 
 const WARNINGS: Record<Warning, [text: string, page?: string, action?: string]> = {
-  auth_disabled: ["AUTH_MODE is disabled. Remove that setting before anyone else can reach this address."],
-  sign_up_open: ["Sign-up is open to all: anyone who finds this address can become a member.", "admission", "Limit it"],
+  auth_disabled: ["AUTH_MODE is disabled. Remove that setting before anyone else can reach this Keyward."],
+  sign_up_open: ["Sign-up is open to all: anyone who finds this Keyward can become a member.", "admission", "Limit it"],
   no_owner: ["There is no owner, so any admin can become one. Give someone the role.", "users", "Choose an owner"],
   secrets_unreadable: ["Some secrets were sealed by a key that is no longer configured.", "keys", "See what to do"],
   key_rotation_unfinished: ["The encryption key's rotation is unfinished. Keep the previous key.", "keys", "Finish it"],

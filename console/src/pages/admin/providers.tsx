@@ -1,9 +1,9 @@
 // The sign-in providers: what to register with each, why its sign-ins failed, and who is linked to it.
 import { api, pagesOf } from "../../api/request.ts";
 import type { Schemas } from "../../api/types.ts";
-import { useUser } from "../../state/identity.ts";
+import { useIdentity, useUser } from "../../state/identity.ts";
 import { useLoad, usePages } from "../../state/load.ts";
-import { capitalized } from "../../text/names.ts";
+import { capitalized, providerName } from "../../text/names.ts";
 import { counted } from "../../text/time.ts";
 import { Button } from "../../ui/button.tsx";
 import { Copyable } from "../../ui/copy.tsx";
@@ -121,8 +121,8 @@ function askToMove({ id, displayName, issuer }: Provider): void {
       }
     >
       <p class="muted">
-        Only for the same user database at a new address. Whoever has a linked subject at the new issuer gets that
-        account. Stored provider tokens are deleted, and sign-ins are refused until the settings name this issuer.
+        Only for the same user database at a new URL. Whoever has a linked subject at the new issuer gets that account.
+        Stored provider tokens are deleted, and sign-ins are refused until the settings name this issuer.
       </p>
       <TextField name="issuer" label="New issuer" initial={issuer} />
     </FormDialog>,
@@ -141,13 +141,14 @@ function askToReset({ id, displayName, identityCount }: Provider): void {
 
 export function ProviderIdentities({ parameter: id }: { parameter: string }) {
   const pages = usePages(pagesOf("GET /api/admin/providers/{id}/identities", { id }), [id]);
+  const { providers } = useIdentity();
   return (
     <Page
-      title="Linked accounts"
-      lead="The groups are those that the provider sent at each person's last sign-in. They grant nothing here."
+      title="Identities"
+      lead="The groups are those that the provider sent at each person's last sign-in. A group gives access only through a team that names it."
       back={["/console/providers", "Sign-in providers"]}
     >
-      <Card title={id}>
+      <Card title={providerName(id, providers)}>
         <PagedTable
           pages={pages}
           empty={<Empty icon="users" title="Nobody is linked" />}

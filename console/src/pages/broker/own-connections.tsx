@@ -104,7 +104,7 @@ function Consent(connection: OwnConnection) {
     <FormDialog title={`Send your secret to ${name}?`} submit="Agree" done="You have agreed" onSubmit={agree}>
       <Facts of={{ "What is sent": secret, "Where to": <code>{baseUrl}</code>, Allows: <RuleList rules={rules} /> }} />
       <p class="muted">
-        Whoever runs that address can read the secret and use it as you. If the address changes, you are asked again.
+        Whoever runs that service can read the secret and use it as you. If its URL changes, you are asked again.
       </p>
     </FormDialog>
   );

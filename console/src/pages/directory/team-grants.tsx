@@ -85,7 +85,13 @@ export function TeamGrants({ id }: { id: string }) {
           </Empty>
         }
         columns={{
-          Name: (grant) => <Named name={grantName(grant)} />,
+          // Keyward gives no title for a work session, which may be private.
+          Name: (grant) =>
+            grant.kind === "work_session" ? (
+              <Named name="A work session" detail={grant.target} />
+            ) : (
+              <Named name={grantName(grant)} />
+            ),
           Kind: ({ kind, role }) => capitalized(kind) + (role ? `, as ${role}` : ""),
           Since: (grant) => <Time at={grant.createdAt} />,
         }}

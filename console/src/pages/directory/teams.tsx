@@ -1,7 +1,9 @@
 import { pagesOf } from "../../api/request.ts";
 import type { Schemas } from "../../api/types.ts";
+import { useIdentity } from "../../state/identity.ts";
 import { usePages, type Pages } from "../../state/load.ts";
 import { useQuery } from "../../state/location.ts";
+import { providerName } from "../../text/names.ts";
 import { Button } from "../../ui/button.tsx";
 import { Badge, Chips, Named } from "../../ui/labels.tsx";
 import { openDialog } from "../../ui/overlays.tsx";
@@ -42,6 +44,7 @@ export function UserTeams({ userId }: { userId: string }) {
 }
 
 function TeamTable({ pages, empty }: { pages: Pages<Schemas["Team"]>; empty: string }) {
+  const { providers } = useIdentity();
   return (
     <PagedTable
       pages={pages}
@@ -56,7 +59,7 @@ function TeamTable({ pages, empty }: { pages: Pages<Schemas["Team"]>; empty: str
         Role: ({ role }) => role && <Badge>{role}</Badge>,
         Groups: ({ providerGroups }) =>
           providerGroups.length > 0 && (
-            <Chips of={providerGroups.map(({ provider, group }) => `${provider}: ${group}`)} />
+            <Chips of={providerGroups.map(({ provider, group }) => `${providerName(provider, providers)}: ${group}`)} />
           ),
       }}
     />

@@ -60,7 +60,7 @@ function WebhookForm({ old, options }: { old?: Webhook; options: Option[] }) {
         name="url"
         label="URL"
         placeholder="https://app.example.com/hooks/keyward"
-        hint="A public HTTPS address. Redirects are not followed."
+        hint="A public HTTPS URL. Redirects are not followed."
         initial={old?.url}
       />
       {rows.map((event, index) => (

@@ -22,7 +22,7 @@ export function Webhooks() {
   return (
     <Page
       title="Webhooks"
-      lead="Keyward posts the audit log's events to these addresses, signed as Standard Webhooks describes."
+      lead="Keyward posts the audit log's events to these URLs, signed as Standard Webhooks describes."
       actions={
         <Button look="primary" icon="plus" onClick={() => openWebhookForm()}>
           New webhook

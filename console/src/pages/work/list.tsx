@@ -36,7 +36,7 @@ export function WorkSessions() {
   return (
     <Page
       title="Work sessions"
-      lead="The sandboxes that you own or have been let into."
+      lead="Each is one piece of work in a sandbox, with an owner and participants."
       actions={
         atLeast(role, "member") && (
           <Button look="primary" icon="plus" onClick={() => openDialog(<NewWorkSession />)}>
