@@ -6,8 +6,8 @@ import { tryRun } from "../../cli/system/processes.ts";
 import { announce } from "../../cli/terminal/output.ts";
 import { checkout } from "../paths.ts";
 
-// A test file spends part of its time waiting for workerd, so it takes one more file than cores to keep them busy.
-const CONCURRENCY = Math.min(availableParallelism() + 1, 8);
+// A test file spends part of its time waiting for workerd, so it takes more files than cores to keep them busy.
+const CONCURRENCY = Math.min(availableParallelism() + 2, 8);
 const HUNG_TEST_MS = 600_000;
 /** These take a minute or more. One that started last would leave the other cores idle until it ended. */
 const SLOW_FILES = "tests/{sweeps/*,routes/*,fuzz/*,model/*,package/*,stored-data/backup.test.ts}";
