@@ -42,6 +42,9 @@ async function objectionTo(name: string, flags: string[]): Promise<string | unde
   return flags.includes("--json") && stderr.startsWith("{") ? JSON.parse(stderr).error : `exit ${code}, ${stderr}`;
 }
 
+/** Most commands have the same flags in several releases, and each try starts a process. */
+const objections = new Map<string, string | undefined>();
+
 export async function cliBreaks({ keyward, ...commands }): Promise<string[]> {
   // If unknown flags were ever ignored, commands such as `deploy` would really run. A harmless one shows that first.
   assert.equal(await objectionTo("whoami", []), undefined);
@@ -57,7 +60,9 @@ export async function cliBreaks({ keyward, ...commands }): Promise<string[]> {
     }
     if (args.length < before.arguments.length) found.push(`${name}: takes fewer arguments`);
     if (needed(args) > needed(before.arguments)) found.push(`${name}: needs more arguments`);
-    const objection = await objectionTo(name, before.flags);
+    const line = [name, ...before.flags].join(" ");
+    if (!objections.has(line)) objections.set(line, await objectionTo(name, before.flags));
+    const objection = objections.get(line);
     if (objection) found.push(`${name}: ${objection}`);
   }
   return found;
