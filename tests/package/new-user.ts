@@ -42,6 +42,10 @@ export async function inviteSecondUser(ann: Page, bob: Page, appUrl: string, set
   await useLocalAccount(bob, "bob@corp.example");
   await bob.getByText("This account may not sign in here").waitFor();
   await bob.goto(link);
+  await bob.getByRole("link", { name: "make your account in Keyward" }).click();
+  await bob.getByRole("heading", { name: /^Join / }).waitFor();
+  await bob.getByLabel("Password", { exact: true }).waitFor();
+  await bob.goto(link);
   await bob.getByText("You are invited").waitFor();
   await useLocalAccount(bob, "bob@corp.example");
   await bob.getByText("bob@corp.example · member").waitFor();
