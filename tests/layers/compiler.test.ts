@@ -10,7 +10,7 @@ import { cache, checkout } from "../../scripts/paths.ts";
 // The path is the same each time, so that cargo's folder does not gain a new crate with every run.
 const copy = join(cache, "mistakes", encodeURIComponent(checkout));
 rmSync(copy, { recursive: true, force: true });
-for (const part of ["src", "data", "Cargo.toml", "Cargo.lock"]) {
+for (const part of ["src", "data", ".cargo", "Cargo.toml", "Cargo.lock"]) {
   cpSync(join(checkout, part), join(copy, part), { recursive: true });
 }
 
