@@ -36,13 +36,13 @@ export class Deployment {
     this.folder = wrangler.makeRunFolder(process.cwd(), config);
   }
 
-  static async named(typed: string | undefined): Promise<Deployment> {
+  static named(typed: string | undefined): Deployment {
     const name = typed?.toLowerCase();
     // `production` and `example` would share a settings file with the main deployment and with the example.
     if (name && (!/^[a-z\d]([a-z\d-]{0,48}[a-z\d])?$/.test(name) || name === "production" || name === "example")) {
       throw usageError("--name takes up to 50 letters, digits and inner hyphens, and not `production` or `example`.");
     }
-    const config = await wrangler.readConfig(packageRoot);
+    const config = wrangler.readConfig(packageRoot);
     if (!name || name === config.name) return new Deployment(config, PRODUCTION_SETTINGS_FILE);
     return new Deployment(renamed(config, name), `${SETTINGS_FILE}.${name}`);
   }

@@ -1,7 +1,8 @@
 // wrangler reads settings from, and writes scratch files to, the folder of its configuration. The package's own folder
 // is not ours to write in, so each run gets a copy of wrangler.toml in a folder of its own.
-import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { parse, TomlError } from "smol-toml";
 import { Failure } from "../failure.ts";
 import { packageCommand, type CommandLine } from "../system/processes.ts";
 
@@ -32,10 +33,18 @@ export const WRANGLER_ENV = {
   X_LOCAL_EXPLORER: "false",
 };
 
+/** wrangler uses the same parser, but takes a second to load. */
+function readToml(path: string): unknown {
+  try {
+    return parse(readFileSync(path, "utf8").replace(/^\uFEFF/, ""));
+  } catch (error) {
+    throw error instanceof TomlError ? new Failure(`${path}, line ${error.line}: ${error.message}`) : error;
+  }
+}
+
 /** Reads wrangler.toml, and makes its paths absolute. */
-export async function readConfig(packageRoot: string): Promise<WranglerConfig> {
-  const { experimental_readRawConfig } = await import("wrangler");
-  const config = experimental_readRawConfig({ config: join(packageRoot, "wrangler.toml") }).rawConfig as WranglerConfig;
+export function readConfig(packageRoot: string): WranglerConfig {
+  const config = readToml(join(packageRoot, "wrangler.toml")) as WranglerConfig;
   return {
     ...config,
     main: resolve(packageRoot, config.main),

@@ -118,7 +118,7 @@ export const deploy = command({
   },
   async run({ name, domain, "dry-run": dryRun, "take-over": takeOver = false }) {
     const pattern = domain && hostnameOf(domain);
-    const deployment = await Deployment.named(name);
+    const deployment = Deployment.named(name);
     const { config, settingsFile } = deployment;
     requireBuilt(config.main);
     if (existsSync(join(dirname(config.main), "unoptimized"))) {

@@ -50,7 +50,7 @@ async function checkFile(path: string): Promise<CommandResult> {
   if (!stats) throw new Failure(`There is no ${path}. \`keyward dev\` and \`deploy\` make their own.`, EXIT.notFound);
   const settings = readSettings(path);
   const isProduction = basename(path) !== SETTINGS_FILE;
-  const { findings, providers, publicUrl, openGaps } = await checkSettings(await readConfig(packageRoot), settings, {
+  const { findings, providers, publicUrl, openGaps } = await checkSettings(readConfig(packageRoot), settings, {
     isProduction,
   });
   if (stats.mode & 0o044 && process.platform !== "win32") {

@@ -69,7 +69,7 @@ export const exportUsers = command({
     if (local && !existsSync(localState(process.cwd()))) {
       throw new Failure("This folder has no local database. Run this where `keyward dev` or `npm start` runs.");
     }
-    const deployment = await Deployment.named(options.name);
+    const deployment = Deployment.named(options.name);
     const query: Query = (sql) => deployment.query(local ? "local" : "remote", sql, "The export did not finish.");
     return save({ format, withHashes, teams: await teamsInDatabase(query), users: usersInDatabase(query) }, path);
   },

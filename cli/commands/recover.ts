@@ -48,7 +48,7 @@ export const recover = command({
     if (local && !existsSync(localState(process.cwd()))) {
       throw new Failure("This folder has no local database. Run this where `keyward dev` or `npm start` runs.");
     }
-    const deployment = await Deployment.named(options.name);
+    const deployment = Deployment.named(options.name);
     const origin = local
       ? linkOrigin(options.url, SETTINGS_FILE, LOCAL_SERVER)
       : linkOrigin(options.url, deployment.settingsFile, undefined);

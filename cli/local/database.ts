@@ -23,7 +23,6 @@ const BATCH_WORKER = `export default {
 };`;
 
 async function migrate(run: RunBatch, { migrations_dir, migrations_table = "d1_migrations" }: Database): Promise<void> {
-  const { unstable_splitSqlQuery: split } = await import("wrangler");
   const table = `"${migrations_table.replaceAll('"', '""')}"`;
   const columns =
     "id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT UNIQUE, applied_at TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP";
@@ -34,6 +33,7 @@ async function migrate(run: RunBatch, { migrations_dir, migrations_table = "d1_m
   const applied = new Set(record?.results.map(({ name }) => name));
   for (const name of readdirSync(migrations_dir).sort()) {
     if (!name.endsWith(".sql") || applied.has(name)) continue;
+    const { unstable_splitSqlQuery: split } = await import("wrangler");
     const statements = split(readFileSync(join(migrations_dir, name), "utf8"));
     const note = `INSERT INTO ${table} (name) VALUES ('${name.replaceAll("'", "''")}')`;
     await run([...statements, note], `The migration ${name} could not be applied.`);

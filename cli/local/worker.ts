@@ -50,7 +50,7 @@ function writeRunFolder(config: WranglerConfig, projectDir: string, settings: Se
 
 /** Applies the migrations and the statement `update`, then runs the built Worker until this process ends. */
 export async function startWorker(site: LocalSite, settings: Settings, update?: string): Promise<LocalWorker> {
-  const config = await readConfig(site.packageRoot);
+  const config = readConfig(site.packageRoot);
   requireBuilt(config.main);
 
   announce("Applying migrations");

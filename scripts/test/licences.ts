@@ -3,6 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { parse } from "smol-toml";
 import { WASM_TARGET } from "../build/debian-rust.ts";
 import { checkout } from "../paths.ts";
 
@@ -15,8 +16,8 @@ export interface Crate {
 }
 
 export function allowedLicences(): string[] {
-  const list = /^allow = \[([^\]]*)\]/m.exec(readFileSync(join(checkout, "deny.toml"), "utf8"))?.[1] ?? "";
-  return list.replace(/#.*/g, "").match(/[^\s",][^"]*(?=")/g) ?? [];
+  const { licenses } = parse(readFileSync(join(checkout, "deny.toml"), "utf8"));
+  return (licenses as { allow: string[] }).allow;
 }
 
 /** Reads an SPDX expression, in which AND binds more tightly than OR. Older crates write OR as a slash. */

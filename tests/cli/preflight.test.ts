@@ -1,10 +1,15 @@
 // What a deploy asks Cloudflare before it changes anything. Whole deploys are in deploy.test.ts.
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { test } from "node:test";
 import { Account } from "../../cli/cloudflare/account.ts";
 import { attachDomains } from "../../cli/cloudflare/domains.ts";
 import { planDeploy } from "../../cli/cloudflare/preflight.ts";
+import { readConfig } from "../../cli/cloudflare/wrangler.ts";
+import { checkout } from "../../scripts/paths.ts";
+import { scratchFolder } from "../scripts/support.ts";
 import { ACCOUNT, FakeCloudflare } from "./cloudflare.ts";
 
 const HOST = "auth.eu.corp.example";
@@ -98,4 +103,11 @@ test("without --domain, a Worker that has one keeps its workers.dev address as i
     cloudflare.isOnWorkersDev = enabled;
     assert.equal((await plan()).routing.workers_dev, enabled);
   }
+});
+
+test("wrangler.toml is read as Windows saves it, and a mistake in it is named by its line", () => {
+  const saved = `\uFEFF${readFileSync(join(checkout, "wrangler.toml"), "utf8").replaceAll("\n", "\r\n")}`;
+  assert.deepEqual(readConfig(scratchFolder({ "wrangler.toml": saved })).triggers, readConfig(checkout).triggers);
+  const broken = scratchFolder({ "wrangler.toml": 'name = "keyward"\nmain = build' });
+  assert.throws(() => readConfig(broken), /wrangler\.toml, line 2: /);
 });
