@@ -27,13 +27,18 @@ pub fn in_unicode(domain: &str) -> String {
     each_label(domain, decode)
 }
 
-/// A domain that a person typed, in lower case, and in one spelling throughout.
-pub fn as_typed(domain: &str) -> String {
+fn in_lower_case(text: &str) -> String {
     // The Kelvin sign would become an ASCII `k`, and so give someone else's domain.
     let keeps_its_script = |c: char| c.is_ascii() || !c.to_lowercase().any(|lower| lower.is_ascii());
-    let lower: String =
-        domain.chars().map(|c| if keeps_its_script(c) { c.to_lowercase().collect() } else { c.to_string() }).collect();
-    if lower.is_ascii() { lower } else { in_unicode(&lower) }
+    text.chars().map(|c| if keeps_its_script(c) { c.to_lowercase().collect() } else { c.to_string() }).collect()
+}
+
+/// A domain that a person typed, in lower case, and in one spelling throughout.
+pub fn as_typed(domain: &str) -> String {
+    // A label that encodes a capital letter stays encoded, or it would be read as another domain the next time.
+    let decode_lower = |label: &str| decode(label).filter(|decoded| in_lower_case(decoded) == *decoded);
+    let lower = in_lower_case(domain);
+    if lower.is_ascii() { lower } else { each_label(&lower, decode_lower) }
 }
 
 #[cfg(test)]

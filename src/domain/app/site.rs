@@ -19,15 +19,12 @@ impl SiteUrl {
         let text = crate::domain::characters::trim(text);
         let given = SecureUrl::parse(&if text.contains("://") { text.to_owned() } else { format!("https://{text}") })?;
         let url = web_url(given.as_str())?;
-        if url.path() != "/"
-            || url.query().is_some()
-            || url.fragment().is_some()
-            || text.contains('*')
-            || text.len() > 300
-        {
+        let origin = origin_of(&url);
+        let has_more = url.path() != "/" || url.query().is_some() || url.fragment().is_some();
+        if has_more || text.contains('*') || origin.len() > 300 {
             return Err("must be one origin, such as https://wiki.example.com, with no path or wildcard");
         }
-        Ok(Self(origin_of(&url)))
+        Ok(Self(origin))
     }
 
     pub fn is_https(&self) -> bool {
