@@ -21,7 +21,7 @@ pub type PathRules = List<PathRule, 200>;
 impl PathRule {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         const EXPECTED: &str = "must be methods and a path, such as GET,POST /v1/items/**";
-        let (methods, path) = trim(text).split_once('/').filter(|_| text.len() <= 300).ok_or(EXPECTED)?;
+        let (methods, path) = trim(text).split_once('/').ok_or(EXPECTED)?;
         let methods = methods.to_ascii_uppercase().replace('|', ",").replace('*', "GET,POST,PUT,PATCH,DELETE");
         let methods: Vec<_> = split_list(&methods).collect();
         if methods.is_empty() || !methods.iter().all(|method| METHODS.contains(method)) {
