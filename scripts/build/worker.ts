@@ -22,6 +22,7 @@ const INPUTS = [
   ".cargo",
   "scripts/build/bindgen.ts",
   "scripts/build/bundle.ts",
+  "scripts/build/worker.ts",
 ];
 
 async function currentInputs(dev: boolean): Promise<string> {
@@ -39,8 +40,9 @@ export function forceRebuildIfTargetIsShared(): void {
 
 async function compile(dev: boolean, report: Report, onLastCrate: () => void): Promise<string> {
   forceRebuildIfTargetIsShared();
-  // The crate is a Rust library too, but only the fuzzer needs that.
-  const args = ["--lib", "--crate-type=cdylib", `--target=${WASM_TARGET}`, ...(dev ? [] : ["--release"])];
+  // Only the fuzzer needs the crate as a Rust library. Leaving that out saves time, but makes the optimized Worker 8%
+  // larger once it is gzipped.
+  const args = ["--lib", `--target=${WASM_TARGET}`, dev ? "--crate-type=cdylib" : "--release"];
   const env = {
     // workers-rs expects the macros of wasm-bindgen to take their futures from js-sys.
     WASM_BINDGEN_USE_JS_SYS: "1",
