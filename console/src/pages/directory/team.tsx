@@ -6,11 +6,12 @@ import { redirect } from "../../state/location.ts";
 import { nameOf, providerName } from "../../text/names.ts";
 import { Button } from "../../ui/button.tsx";
 import { confirmThen, FormDialog, type Values } from "../../ui/form.tsx";
-import { Badge, Chips, Facts, Person, Time } from "../../ui/labels.tsx";
+import { Badge, Facts, Person, Time } from "../../ui/labels.tsx";
 import { openDialog } from "../../ui/overlays.tsx";
 import { Card, Empty, Loaded, Page } from "../../ui/page.tsx";
 import { PagedTable } from "../../ui/table.tsx";
 import { pickedUser, UserPicker } from "../admin/user-picker.tsx";
+import { ProviderGroups } from "./provider-groups.tsx";
 import { TeamForm } from "./team-form.tsx";
 import { TeamGrants } from "./team-grants.tsx";
 
@@ -19,7 +20,6 @@ type Member = Schemas["TeamMember"];
 const LIST = "/console/teams";
 
 export function TeamPage({ parameter: id }: { parameter: string }) {
-  const { providers } = useIdentity();
   const loading = useLoad(() => api("GET /api/admin/teams/{id}", { id }));
   const team = loading.data?.team;
   const askToDelete = () =>
@@ -52,11 +52,7 @@ export function TeamPage({ parameter: id }: { parameter: string }) {
               <Facts
                 of={{
                   "Role that it gives": role ? <Badge>{role}</Badge> : "None",
-                  "Provider groups": providerGroups.length > 0 && (
-                    <Chips
-                      of={providerGroups.map(({ provider, group }) => `${providerName(provider, providers)}: ${group}`)}
-                    />
-                  ),
+                  "Provider groups": providerGroups.length > 0 && <ProviderGroups of={providerGroups} />,
                   Made: <Time at={createdAt} />,
                   "Team ID": <code>{id}</code>,
                 }}

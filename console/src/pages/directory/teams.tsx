@@ -1,15 +1,14 @@
 import { pagesOf } from "../../api/request.ts";
 import type { Schemas } from "../../api/types.ts";
-import { useIdentity } from "../../state/identity.ts";
 import { usePages, type Pages } from "../../state/load.ts";
 import { useQuery } from "../../state/location.ts";
-import { providerName } from "../../text/names.ts";
 import { Button } from "../../ui/button.tsx";
-import { Badge, Chips, Named } from "../../ui/labels.tsx";
+import { Badge, Named } from "../../ui/labels.tsx";
 import { openDialog } from "../../ui/overlays.tsx";
 import { Card, Empty, Page } from "../../ui/page.tsx";
 import { Search } from "../../ui/search.tsx";
 import { PagedTable } from "../../ui/table.tsx";
+import { ProviderGroups } from "./provider-groups.tsx";
 import { TeamForm } from "./team-form.tsx";
 
 export function Teams() {
@@ -44,7 +43,6 @@ export function UserTeams({ userId }: { userId: string }) {
 }
 
 function TeamTable({ pages, empty }: { pages: Pages<Schemas["Team"]>; empty: string }) {
-  const { providers } = useIdentity();
   return (
     <PagedTable
       pages={pages}
@@ -57,10 +55,7 @@ function TeamTable({ pages, empty }: { pages: Pages<Schemas["Team"]>; empty: str
         Team: ({ id, name }) => <Named name={name} href={`/console/teams/${id}`} />,
         Members: ({ memberCount }) => memberCount.toLocaleString("en"),
         Role: ({ role }) => role && <Badge>{role}</Badge>,
-        Groups: ({ providerGroups }) =>
-          providerGroups.length > 0 && (
-            <Chips of={providerGroups.map(({ provider, group }) => `${providerName(provider, providers)}: ${group}`)} />
-          ),
+        Groups: ({ providerGroups }) => providerGroups.length > 0 && <ProviderGroups of={providerGroups} />,
       }}
     />
   );
